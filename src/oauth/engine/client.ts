@@ -3,6 +3,7 @@ import { hashToken } from '../../core/secrets.js';
 import { HOUR } from '../../core/time.js';
 import type { OAuthProvider } from '../provider.js';
 import { Cached } from './cached.js';
+import type { Outgoing } from './carrier.js';
 import { clientAuthOf } from './client-authentication.js';
 import { describeServer, type Server } from './discovery.js';
 import { KeySet } from './key-set.js';
@@ -25,6 +26,9 @@ export function loadOAuth(): Promise<typeof OAuth> {
   library ??= import('oauth4webapi');
   return library;
 }
+
+/** All that oauth4webapi needs to see of a reply. */
+const NONCE_HEADER = 'dpop-nonce';
 
 /** The arguments that oauth4webapi's requests have in common. */
 export interface Call {
@@ -75,14 +79,17 @@ export class Client {
     const auth: OAuth.ClientAuth = async (...request) =>
       (await clientAuthOf(oauth, settings, server))(...request);
     const attempt = () =>
-      this.transport.call(what, (send) => {
+      this.transport.call(what, async (send) => {
+        let reply: Reply | undefined;
+        const carry = async (url: string, request: Outgoing) => {
+          reply = await send(url, request);
+          const nonce = reply.headers.get(NONCE_HEADER);
+          return new Response(null, nonce ? { headers: { [NONCE_HEADER]: nonce } } : undefined);
+        };
         // Every address has passed our own rule, which also admits loopback.
-        const options = { DPoP, [oauth.customFetch]: send, [oauth.allowInsecureRequests]: true };
-        const call = { oauth, server, client: { client_id: settings.clientId }, auth, options } as Call;
-        return build(call).catch((error) => {
-          if (error instanceof oauth.WWWAuthenticateChallengeError) return error.response;
-          throw error;
-        });
+        const options = { DPoP, [oauth.customFetch]: carry, [oauth.allowInsecureRequests]: true };
+        await build({ oauth, server, client: { client_id: settings.clientId }, auth, options } as Call);
+        return reply as Reply;
       });
     const reply = await attempt();
     return DPoP && this.#asksForNonce(reply) ? attempt() : reply;

@@ -8,7 +8,8 @@ export interface Reply {
   /** Who answered, for messages: "Google's token endpoint". */
   source: string;
   status: number;
-  headers: Headers;
+  /** By their names in lower case. */
+  headers: Pick<Headers, 'get'>;
   text: string;
 }
 
@@ -52,14 +53,16 @@ export const malformed = (source: string, problem: string): AccountsError =>
 export function unusable(reply: Reply): AccountsError {
   const { source, status, text } = reply;
   const isHtml = /^\s*</.test(text);
-  if (isOk(reply) || (isHtml && status < 500 && status !== 429))
+  const isRedirect = status >= 300 && status < 400;
+  if (isOk(reply) || (isHtml && !isRedirect && status < 500 && status !== 429))
     return malformed(
       source,
       `answered HTTP ${status} with ${isHtml ? 'HTML' : 'something'} that is not JSON`,
     );
   const advice =
     status >= 500 || status === 429 ? 'Try again later' : "Check the provider's address and settings";
-  return new AccountsError('ProviderError', `${source} answered HTTP ${status}. ${advice}.`, {
+  const answer = `HTTP ${status}${isRedirect ? ', a redirect' : ''}`;
+  return new AccountsError('ProviderError', `${source} answered ${answer}. ${advice}.`, {
     details: { status },
   });
 }

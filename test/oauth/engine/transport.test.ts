@@ -47,23 +47,33 @@ const failures: Record<string, [Handler, string]> = {
   'answers 503': [() => htmlPage('Down', 503), 'ProviderError'],
 };
 
-describe.each(['/openid-configuration', '/token', '/jwks', '/userinfo'])('when %s', (path) => {
-  test.each(Object.entries(failures))(
-    '%s, the login fails with its code and the next one works',
-    async (_how, [handler, code]) => {
-      const timeout = code === 'ProviderTimeout' ? 400 : undefined;
-      const { server, login } = await misbehaving(
-        { routes: { [path]: handler } },
-        { timeout, userinfo: 'always' },
-      );
-      // Made beforehand, so that the provider's keys are not what takes the time.
-      server.signer.jwks();
-      await expect(login()).rejects.toMatchObject({ code });
-      server.faults = {};
-      await vi.waitFor(async () => expect((await login()).id).toBe('alice'), 10_000);
-    },
-  );
-});
+/** Each path with each way of carrying a call. */
+const carried = (...paths: string[]) =>
+  paths.flatMap((path) => [
+    [path, 'by default', undefined],
+    [path, "by the app's fetch", fetch],
+  ]);
+
+describe.each(carried('/openid-configuration', '/token', '/jwks', '/userinfo'))(
+  'when %s, called %s,',
+  (path, _by, carry) => {
+    test.each(Object.entries(failures))(
+      '%s, the login fails with its code and the next one works',
+      async (_how, [handler, code]) => {
+        const timeout = code === 'ProviderTimeout' ? 400 : undefined;
+        const { server, login } = await misbehaving(
+          { routes: { [path]: handler } },
+          { timeout, userinfo: 'always', fetch: carry },
+        );
+        // Made beforehand, so that the provider's keys are not what takes the time.
+        server.signer.jwks();
+        await expect(login()).rejects.toMatchObject({ code });
+        server.faults = {};
+        await vi.waitFor(async () => expect((await login()).id).toBe('alice'), 10_000);
+      },
+    );
+  },
+);
 
 test('a provider that is down is unreachable, with the address in the cause only', async () => {
   const { server, login } = await misbehaving({}, { label: 'Work' });
@@ -76,7 +86,7 @@ test('a provider that is down is unreachable, with the address in the cause only
   expect(error.cause.message).toBe(`${server.origin}/.well-known/openid-configuration: ECONNREFUSED`);
 });
 
-describe.each(['/openid-configuration', '/token'])('a reply of %s', (path) => {
+describe.each(carried('/openid-configuration', '/token'))('a reply of %s, called %s,', (path, _by, carry) => {
   test.each([
     ['never begins', () => {}],
     ['stalls', stall],
@@ -89,7 +99,7 @@ describe.each(['/openid-configuration', '/token'])('a reply of %s', (path) => {
       send(raw);
       setTimeout(collectGarbage, 200);
     };
-    const { login } = await misbehaving({ routes: { [path]: route } }, { timeout: 1000 });
+    const { login } = await misbehaving({ routes: { [path]: route } }, { timeout: 1000, fetch: carry });
     await expect(login()).rejects.toThrow();
     await expect(closed).resolves.toEqual([]);
   });
@@ -125,18 +135,21 @@ test("every call goes through the app's fetch", async () => {
   expect(carried).toEqual(server.requests.map(({ path }) => path).filter((path) => path !== '/authorize'));
 });
 
-test.each([
-  ['the default', undefined, 'answered with a redirect'],
-  ["the app's", fetch, 'answered HTTP 307'],
-])('credentials follow no redirect through %s fetch', async (_whose, carry, words) => {
-  const { server, login } = await misbehaving({}, { fetch: carry });
-  server.faults.routes = { '/token': () => Response.redirect(`${server.origin}/elsewhere`, 307) };
-  await expect(login()).rejects.toMatchObject({
-    code: 'ProviderError',
-    message: expect.stringContaining(words),
-  });
-  expect(server.calls('/elsewhere')).toEqual([]);
-});
+test.each(carried('/token'))(
+  'credentials for %s, called %s, follow no redirect',
+  async (path, _by, carry) => {
+    const { server, login } = await misbehaving({}, { fetch: carry });
+    server.faults.routes = {
+      [path]: () =>
+        new Response('<p>Moved', { status: 307, headers: { location: `${server.origin}/elsewhere` } }),
+    };
+    await expect(login()).rejects.toMatchObject({
+      code: 'ProviderError',
+      message: expect.stringContaining('HTTP 307, a redirect'),
+    });
+    expect(server.calls('/elsewhere')).toEqual([]);
+  },
+);
 
 test('discovery follows redirects within its origin only, and not for ever', async () => {
   const other = await misbehaving();
