@@ -38,6 +38,8 @@ describe('sqlite', () => {
   test.each([
     ['expiredUserIds', 'users_by_expiry (realm=? AND expires_at<?)'],
     ['userIdsByKeyRange', '(realm=? AND key>? AND key<?)'],
+    ['checkSessionByToken', 'COVERING INDEX doorward_sessions_by_check (token_hash=? AND realm=?)'],
+    ['checkSessionByToken', 'doorward_users USING PRIMARY KEY'],
     ['auditByUser', 'audit_by_user'],
     ['auditByUserAndType', 'audit_by_user'],
     ['auditByType', 'audit_by_type'],

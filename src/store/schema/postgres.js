@@ -16,6 +16,7 @@ export const dialect = {
   db: drizzle(undefined, { casing: 'snake_case' }),
   tables,
   alias: core.alias,
+  sessionsToCheck: tables.sessions,
   greatest: sql`greatest`,
   among: (column, list) => sql`${column} = any(${list})`,
   lock: (select, strength) => select.for(strength),

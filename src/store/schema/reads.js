@@ -1,12 +1,11 @@
 import { desc, eq, gte, lt, lte, sql } from 'drizzle-orm';
 import { given, joining, matching, pick } from './clauses.js';
+import { SESSION_SUMMARY } from './tables.js';
 
-const SESSION_SUMMARY =
-  'id userId createdAt expiresAt authenticatedAt renewedAt methods impersonatorId temporary';
 const USER_SUMMARY = 'username emails profile deactivated createdAt';
 
 /** Every query that only reads, by name. */
-export function defineReads({ db, tables, alias, among }) {
+export function defineReads({ db, tables, alias, among, sessionsToCheck }) {
   const { users, userKeys, credentials, sessions, tokens, settings, roles, assignments, audit } = tables;
   const limit = given('limit');
   const from = (column) => gte(column, given('from'));
@@ -43,10 +42,15 @@ export function defineReads({ db, tables, alias, among }) {
       .orderBy(id)
       .limit(limit);
 
-  const sessionCheck = (by) =>
+  // As expressions, since drizzle refuses the columns of a table that comes with a hint.
+  const summary = Object.entries(pick(sessions, SESSION_SUMMARY)).map(([name, column]) => [
+    name,
+    sql`${column}`,
+  ]);
+  const sessionCheck = (source, by) =>
     db
-      .select({ session: pick(sessions, SESSION_SUMMARY), user: pick(users, USER_SUMMARY) })
-      .from(sessions)
+      .select({ session: Object.fromEntries(summary), user: pick(users, USER_SUMMARY) })
+      .from(source)
       .innerJoin(users, joining(users.id, sessions.userId))
       .where(matching(sessions, by));
 
@@ -87,8 +91,8 @@ export function defineReads({ db, tables, alias, among }) {
       lt(userKeys.key, given('high')),
     ),
 
-    checkSessionByToken: sessionCheck('tokenHash'),
-    checkSessionById: sessionCheck('id'),
+    checkSessionByToken: sessionCheck(sessionsToCheck, 'tokenHash'),
+    checkSessionById: sessionCheck(sessions, 'id'),
     sessionsById: wholeSessions('id'),
     sessionsByUser: wholeSessions('userId'),
     sessionsByProvider: wholeSessions('providerSession'),

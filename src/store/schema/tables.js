@@ -1,12 +1,18 @@
 // The tables of both stores. Like all of this folder, it runs at build time only.
 import { isNotNull } from 'drizzle-orm';
+import { pick } from './clauses.js';
+
+/** The columns of a session that the session check reads. */
+export const SESSION_SUMMARY =
+  'id userId createdAt expiresAt authenticatedAt renewedAt methods impersonatorId temporary';
 
 /**
  * Declares the tables with one dialect's builders. JSON is kept as text, since PostgreSQL's `jsonb`
  * refuses the `\u0000` that a provider may send. Large columns come last, so that SQLite need not read
  * them to reach the others.
  */
-export function defineTables({ table, text, integer, boolean, primaryKey, foreignKey, index, uniqueIndex }) {
+export function defineTables(builders, { coverSessionCheck = false } = {}) {
+  const { table, text, integer, boolean, primaryKey, foreignKey, index, uniqueIndex } = builders;
   const string = () => text().notNull();
   const number = () => integer().notNull();
   const flag = () => boolean().notNull();
@@ -75,6 +81,10 @@ export function defineTables({ table, text, integer, boolean, primaryKey, foreig
     ],
   );
 
+  // Were the realm to come first, the planner would walk this index for other queries that it covers.
+  const checkIndex = (t) =>
+    index('doorward_sessions_by_check').on(t.tokenHash, t.realm, ...Object.values(pick(t, SESSION_SUMMARY)));
+
   const sessions = realmTable(
     'sessions',
     {
@@ -95,6 +105,7 @@ export function defineTables({ table, text, integer, boolean, primaryKey, foreig
     (t, { key, by, uniqueBy, belongsTo, swept }) => [
       key(t.id),
       uniqueBy('token', t.tokenHash),
+      ...(coverSessionCheck ? [checkIndex(t)] : []),
       by('user', t.userId),
       by('impersonator', t.impersonatorId).where(isNotNull(t.impersonatorId)),
       by('provider', t.providerSession).where(isNotNull(t.providerSession)),
