@@ -27,6 +27,7 @@ process.on('disconnect', () => process.exit());
 process.on('message', ({ collect }) => {
   if (collect) gc();
   const { user, system } = process.cpuUsage();
-  process.send({ cpu: user + system, calls, ...process.memoryUsage() });
+  const disk = process.resourceUsage().fsRead * 512;
+  process.send({ cpu: user + system, calls, disk, ...process.memoryUsage() });
 });
 process.send({ origin, began: performance.timeOrigin + began });
