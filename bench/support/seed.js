@@ -34,10 +34,13 @@ function copyOf({ user, session }, n) {
 /** Fills a database with copies of a real login's user and session: a million real logins would take hours. */
 export async function seedDoorward(provider, database, users) {
   const model = await sample(provider);
+  // The store makes the file, so that it is laid out as an app's would be.
+  const maker = await openStore(database);
+  await maker.migrate();
+  await maker.close();
   const db = database.startsWith('postgres') ? undefined : new Database(database);
   db?.exec('pragma journal_mode = off; pragma synchronous = off; pragma cache_size = -4000000');
   const store = db ? sqlite(db) : await openStore(database);
-  await store.migrate();
   db?.exec('begin');
   for (let first = 0; first < users; first += BATCH) {
     const changes = Array.from({ length: Math.min(BATCH, users - first) }, (_, n) =>

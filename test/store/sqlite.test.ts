@@ -30,6 +30,14 @@ test('creates its folder and private files on first use, and not before', async 
   });
 });
 
+test('gives a new file 8 kB pages, and opens a file that has others', async () => {
+  const [fresh, older] = [await createSqlite(), await createSqlite()];
+  new Database(older.url).exec('pragma page_size = 4096; create table notes (text)').close();
+  for (const { store } of [fresh, older]) expect(await store.commit('r', [createUser('ann')])).toBe(true);
+  const pageSize = ({ url }: { url: string }) => connect(url).pragma('page_size', { simple: true });
+  expect([fresh, older].map(pageSize)).toEqual([8192, 4096]);
+});
+
 test('takes a relative path or a file: URL', async () => {
   const { store, url } = await createSqlite();
   await store.commit('r', [createUser('ann')]);

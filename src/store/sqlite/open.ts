@@ -19,6 +19,8 @@ export async function openFile(path: string): Promise<Connection> {
   try {
     // Comes before the switch to WAL, which would alter a database that is then refused.
     const outdated = pendingUpgrade(db);
+    // Takes effect only in a new file. Twice the default wastes less room on sessions, and makes lookups shallower.
+    db.pragma('page_size = 8192');
     db.pragma('journal_mode = WAL');
     // A commit is in the operating system's hands before it is acknowledged, so it survives a killed
     // process. FULL would survive a power cut too, but stalls the event loop for a flush on each commit.
